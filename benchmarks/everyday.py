@@ -107,12 +107,12 @@ def _calls(s):
     for method in METHODS:
         yield (
             f"FactorModel, {method}",
-            ek.FactorModel.from_corr(**of_matrix, n_factors=m, method=method).fit,
+            lambda method=method: ek.FactorModel(rows, n_factors=m, method=method).fit(),
         )
     unrotated = ek.FactorModel.from_corr(**of_matrix, n_factors=m).fit(None)
     for rotation in (name for name in ROTATIONS if name != "target"):
         yield f"rotate, {rotation}", partial(unrotated.rotate, rotation)
-    for kind in ("spearman", "polychoric") if rows is not None else ():
+    for kind in ("spearman", "polychoric"):
         yield (
             f"ParallelAnalysis, {kind}",
             lambda kind=kind: ek.ParallelAnalysis(rows, corr_method=kind).fit(),
@@ -120,12 +120,12 @@ def _calls(s):
 
 
 def sweep():
-    """Each call once, on every real set of up to 60 variables.
+    """Each call once, on every real set that has its rows and up to 60 variables.
 
     Parallel analysis of ipf and ml factors is timed for 20 iterations, and scaled to 1,000.
     """
     times = []
-    for s in (s for s in real_sets().values() if len(s.corr) <= 60):
+    for s in (s for s in real_sets().values() if len(s.corr) <= 60 and s.rows() is not None):
         for name, call in _calls(s):
             share = 0.02 if name in ("ParallelAnalysis, ipf", "ParallelAnalysis, ml") else 1
             with contextlib.suppress(ek.InputError):

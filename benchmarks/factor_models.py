@@ -1,6 +1,6 @@
-"""Rotations and standard errors beside R's.
+"""Rotations, standard errors and other estimators beside R's.
 
-python benchmarks/factor_models.py [rotations] [standard_errors]
+python benchmarks/factor_models.py [rotations] [standard_errors] [others]
 """
 
 from functools import partial
@@ -65,5 +65,51 @@ def standard_errors():
     show({f"5 factors of {name}": row}, "Maximum likelihood with standard errors")
 
 
+_NETWORK = """{R <- cor(d); up <- upper.tri(R)
+    K <- lapply(max(abs(R[up])) * 10^seq(0, -1, length.out=100), function(rho)
+        glasso::glasso(R, rho, penalize.diagonal=FALSE)$wi)
+    ebic <- sapply(K, function(k) nrow(d) * (sum(R * k) - log(det(k))) +
+        sum(k[up] != 0) * (log(nrow(d)) + 2 * log(ncol(d))))
+    W <- abs(cov2cor(K[[which.min(ebic)]])); W <- (W + t(W)) / 2; diag(W) <- 0
+    igraph::cluster_walktrap(igraph::graph_from_adjacency_matrix(W, 'undirected', TRUE))}"""
+
+
+def others():
+    """Whole calls from the rows. A criterion's time includes the recommendation's."""
+    name, data = cases("bfi25", 25, 5)
+    five, vote = partial(ek.FactorModel, data, n_factors=5), ek.FactorRetention(data).fit
+    calls = {
+        "Alpha factoring, beside psych": (
+            lambda: five(method="alpha").fit(None),
+            "psych::fa(d, 5, fm='alpha', rotate='none', scores='none')",
+        ),
+        "Schmid-Leiman, beside psych": (
+            lambda: five(method="minres").fit(None).schmid_leiman(),
+            "psych::schmid(cor(d), 5)",
+        ),
+        "Ordinal alpha, beside psych": (
+            lambda: ek.cronbach_alpha(data, corr_method="polychoric"),
+            "psych::alpha(psych::polychoric(d, progress=FALSE)$rho, check.keys=TRUE)",
+        ),
+        "Hull, beside its fits alone in psych": (
+            partial(vote, "hull", 1, progress=False),
+            "for (m in 1:9) psych::fa(cor(d), m, rotate='none')",
+        ),
+        "Graph analysis, beside glasso and igraph": (
+            partial(vote, "ega", 1, progress=False),
+            _NETWORK,
+        ),
+    }
+    rows = {}
+    for what, (call, code) in calls.items():
+        ours, theirs = seconds(call), r(f"best({code})", data)
+        rows[what] = {
+            "eigenkeep": duration(ours),
+            "R": duration(theirs),
+            "Gain": ratio(theirs, ours),
+        }
+    show(rows, name)
+
+
 if __name__ == "__main__":
-    main(rotations, standard_errors)
+    main(rotations, standard_errors, others)

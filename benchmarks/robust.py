@@ -83,7 +83,7 @@ def _whole_job(data, estimator, m):
 def speed():
     """Five geomin factors with their test and standard errors, of 2,400 x 25 six-point items."""
     rows, whole = {}, _answers(2400, 25, 5)
-    for estimator in ("dwls", "robust ml", "fiml"):
+    for estimator in ESTIMATORS:
         data = _with_holes(whole) if estimator == "fiml" else whole
         ours = seconds(_whole_job(data, estimator, 5))
         fit = _lavaan(5, ESTIMATORS[estimator][2], "rotation='geomin'")

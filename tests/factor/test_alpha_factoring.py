@@ -40,3 +40,9 @@ def test_what_has_no_meaning_is_refused():
         ek.FactorModel(TESTS, method="alpha", standardize=False)
     with pytest.raises(ek.InputError, match="priors above 0"):
         ek.FactorModel(TESTS, method="alpha", priors=[0] + [0.5] * 8).fit()
+
+
+def test_an_iteration_that_only_swings_is_stopped():
+    with pytest.warns(ConvergenceWarning, match="another number of factors"):
+        results = ek.FactorModel(TESTS, method="alpha", n_factors=2).fit(None)
+    assert not results.converged and results.n_iter < 500

@@ -9,6 +9,7 @@ from eigenkeep.base.model import SampleModel
 from eigenkeep.choices import one_of
 from eigenkeep.errors import announce
 from eigenkeep.inputs import arguments
+from eigenkeep.numerics.linalg import single_threaded_blas
 from eigenkeep.numerics.simulation import Runner
 from eigenkeep.report.progress import progress_bar
 from eigenkeep.retention.panel import CRITERIA, DEFAULT_CRITERIA, Panel
@@ -80,7 +81,7 @@ class FactorRetention(SampleModel):
         sample = self._sample
         # The likelihood search has no n_jobs of its own, and follows joblib's setting.
         workers = nullcontext() if n_jobs is None else joblib.parallel_config(n_jobs=n_jobs)
-        with workers, progress_bar(None, progress, "Working") as advance:
+        with workers, single_threaded_blas(), progress_bar(None, progress, "Working") as advance:
             panel = Panel(self, sample, Runner(seed, n_jobs, advance), patient=criteria is not None)
             advice = recommend(sample, panel.plain_nobs)
             answers = {name: panel.ask(name) for name in names}

@@ -107,9 +107,11 @@ class Factors:
         if self.converged:
             return []
         remedies = {"ml": "Try protect=20", "minres": "Try ml", "dwls": "Merge rare categories"}
-        remedy = remedies.get(self.method, "Raise citerate")
+        remedy = remedies.get(self.method, "Raise citerate") + ", or fit fewer factors"
+        if self.method == "alpha" and self.n_iter != self.options.citerate:
+            remedy = "Try another number of factors, or minres"
         text = (
             f"The {self.n_factors}-factor fit did not converge in "
-            f"{counted(self.n_iter, 'iteration')}. {remedy}, or fit fewer factors."
+            f"{counted(self.n_iter, 'iteration')}. {remedy}."
         )
         return [Note(text, ConvergenceWarning)]

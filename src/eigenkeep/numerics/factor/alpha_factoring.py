@@ -9,6 +9,7 @@ from eigenkeep.numerics.heartbeat import beat
 from eigenkeep.numerics.linalg import Array, falling_eigh, outer, with_diagonal
 
 LEAST_COMMUNALITY = 1e-8  # the weights are its reciprocal
+_SAME_AGAIN = 1e-6  # two steps over one, in an iteration that only swings to and fro
 
 
 @dataclass(frozen=True)
@@ -44,4 +45,6 @@ def alpha_factors(
         change, communality = np.abs(history[-1] - communality).max(), history[-1]
         if change < tol or not n_factors:
             return AlphaFactors(loadings, True, np.array(history))
+        if len(history) > 2 and np.abs(communality - history[-3]).max() < _SAME_AGAIN * change:
+            break
     return AlphaFactors(loadings, iterations == 0, np.array(history))
