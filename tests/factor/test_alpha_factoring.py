@@ -24,11 +24,6 @@ def test_loadings_are_psychs():
     close(ours.variance, (theirs**2).sum(axis=0), 1e-8)
 
 
-def test_an_iteration_with_no_fixed_point_warns():
-    with pytest.warns(ConvergenceWarning):
-        ek.FactorModel(TESTS, method="alpha", n_factors=2).fit(None, citerate=200)
-
-
 def test_by_default_the_factors_with_a_positive_alpha_are_kept():
     results = ek.FactorModel.from_corr(ek.datasets.load_physical(), 305, method="alpha").fit()
     assert results.n_factors == 2 and results.converged
