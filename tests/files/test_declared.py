@@ -117,6 +117,18 @@ def test_a_transport_file_of_two_data_sets_is_refused(version):
         ek.read_data("cut.xpt")
 
 
+@pytest.mark.parametrize("version", [5, 8])
+@pytest.mark.parametrize("rows", range(30, 36))
+def test_a_transport_file_cut_at_a_whole_record_is_refused(version, rows):
+    data = base(n=rows).assign(site="north")
+    labels = ["A label that is too long for the older format's forty bytes"] * data.shape[1]
+    pyreadstat.write_xport(data, "f.xpt", column_labels=labels, file_format_version=version)
+    assert len(ek.read_data("f.xpt")) == rows
+    Path("cut.xpt").write_bytes(Path("f.xpt").read_bytes()[:-160])
+    with pytest.raises(ek.InputError, match="cut off in the middle of a case"):
+        ek.read_data("cut.xpt")
+
+
 @pytest.mark.parametrize("write", ["write_dta", "write_sav", "write_xport"])
 def test_empty_text_is_missing_as_in_a_csv(write):
     data = base(n=60).assign(site=["a", "b", "", "a", "b", " "] * 10)

@@ -15,6 +15,8 @@ _VARIABLE_RECORD = 2
 _PORTABLE_WEIGHT = re.compile(r"6([1-8])/(?=(.{9}))")
 _RECORD = 80
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
+_VARIABLES = re.compile(rb"HEADER RECORD\*{7}NAM(?:ESTR|STV8) HEADER RECORD!{7}(\d{10})")
+_CASES = re.compile(rb"HEADER RECORD\*{7}OBS(?:  |V8)   HEADER RECORD!{7}")
 
 
 def weight_in_system_file(path: Path, numeric_names: list[Any]) -> Any:
@@ -77,3 +79,17 @@ def check_transport_file(path: Path) -> None:
             )
         if len(raw) % _RECORD:
             raise InputError("It is cut off: a transport file has whole records of 80 bytes.")
+        if _after_the_last_case(raw).strip(b" \x00"):
+            raise InputError("It is cut off in the middle of a case.")
+
+
+def _after_the_last_case(raw: mmap.mmap) -> bytes:
+    """In a whole file this is only padding. The layout is in SAS's technical paper TS-140."""
+    member, variables, cases = (mark.search(raw) for mark in (_MEMBER, _VARIABLES, _CASES))
+    if not (member and variables and cases):
+        return b""
+    entry = 136 if raw[member.start() + 75 : member.start() + 78] == b"136" else 140
+    first = variables.start() + _RECORD + 4
+    places = range(first, cases.start(), entry)[: int(variables[1])]
+    width = sum(int.from_bytes(raw[at : at + 2], "big") for at in places)
+    return raw[len(raw) - (len(raw) - cases.start() - _RECORD) % max(width, 1) :]
