@@ -181,3 +181,10 @@ def test_a_count_outside_the_criteria_says_so_first(monkeypatch, count, side):
     text = with_support(monkeypatch, factor_data(blocks([5] * 3), 500), {count: 0.95}, None)
     assert text.startswith(f"Caution: all 12 criteria find {side} factors")
     assert "fairly sure" not in text
+
+
+def test_a_report_names_the_dissenting_criteria_in_words(tmp_path):
+    tests = ek.datasets.load_holzinger().loc[:, "x1":"x9"]
+    ek.FactorModel(tests, n_factors="auto").fit(rng=1).to_report(tmp_path / "r.html")
+    text = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "Fewer are found by the minimum average partial (2)" in text

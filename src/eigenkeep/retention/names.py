@@ -16,6 +16,22 @@ LABELS = {
     "cd": "Comparison data",
     "ega": "Exploratory graph analysis",
 }
+# For a list within a sentence, where a comma or a capital would mislead.
+PHRASES = LABELS | {
+    "parallel": "parallel analysis of components",
+    "parallel_pf": "parallel analysis of principal factors",
+    "map": "the minimum average partial",
+    "map4": "the fourth-power minimum average partial",
+    "ekc": "the empirical Kaiser criterion",
+    "nest": "the next eigenvalue sufficiency test",
+    "caic": "CAIC",
+    "smt": "sequential chi-square tests",
+    "kaiser": "the rule of eigenvalues above 1",
+    "stepdown": "the step-down from parallel analysis",
+    "hull": "the Hull method",
+    "cd": "comparison data",
+    "ega": "exploratory graph analysis",
+}
 
 
 def percent(support: float) -> str:

@@ -19,7 +19,7 @@ from eigenkeep.report.table import Table, number
 from eigenkeep.retention import explanation
 from eigenkeep.retention.comparison import compare_solutions
 from eigenkeep.retention.hierarchy import plot_hierarchy
-from eigenkeep.retention.names import LABELS, percent
+from eigenkeep.retention.names import LABELS, PHRASES, percent
 from eigenkeep.retention.panel import ITERATIONS, Panel
 from eigenkeep.retention.plots import plot_panel
 from eigenkeep.retention.recommendation import Recommendation
@@ -230,5 +230,5 @@ def count_text(results: FactorRetentionResults) -> str:
 def count_reasons(results: FactorRetentionResults) -> list[str]:
     """Why that number, for a report whose own tables show the factors."""
     advice, votes = results._advice, results.votes.dropna()
-    others = explanation.disagreement(advice, votes.rename(LABELS))
+    others = explanation.disagreement(advice, votes.rename(PHRASES))
     return list(filter(None, [*explanation.verdict(advice, votes), others]))
