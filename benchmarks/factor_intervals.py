@@ -154,7 +154,7 @@ def _covered(intervals, truth):
     return ((intervals.lower <= true) & (true <= intervals.upper)).mean()
 
 
-def _row(make, fitting, population, options, samples, resample=False):
+def _row(make, fitting, population, options, samples, resamples=0):
     rng, fitting = np.random.default_rng(1), {"rotation": "oblimin"} | fitting
     true = _as_scales(
         ek.FactorModel(population(rng, 400_000), n_factors=3, **options).fit(fitting["rotation"])
@@ -163,21 +163,21 @@ def _row(make, fitting, population, options, samples, resample=False):
     reliability, records = true.reliability().stack(), []
     for k in range(samples):
         # Principal factors resample several times as fast as ml, and by the same code.
-        model = make(rng, method="ipf") if resample else make(rng)
+        model = make(rng, method="ipf") if resamples else make(rng)
         results = _as_scales(model.fit(**fitting))
         try:
-            results = results.bootstrap(RESAMPLES, rng=k, n_jobs=1) if resample else results
+            results = results.bootstrap(resamples, rng=k, n_jobs=1) if resamples else results
             record = {"Loadings": _covered(results.conf_int(), loadings)}
         except ek.InputError:  # a Heywood case has no interval
             continue
         if results.rotation != "varimax":
             record["Factor correlations"] = _covered(results.factor_corr_conf_int(), corr)
-        if not resample and 2 * k < samples:
+        if not resamples and 2 * k < samples:
             limits = results.reliability_conf_int()
             for name in ("alpha", "omega"):
                 own = limits[limits.index.get_level_values(1).str.startswith(name)]
                 record[name.capitalize()] = _covered(own, reliability)
-        if not resample and "are not valid here" not in str(results.notes):
+        if not resamples and "are not valid here" not in str(results.notes):
             record["Rejected"] = results.pvalue < 0.05
         records.append(record)
     shares = pd.DataFrame(records).astype(float).mean()
@@ -185,7 +185,7 @@ def _row(make, fitting, population, options, samples, resample=False):
     return (
         {"Samples": len(records)}
         | shown
-        | ({} if resample else {"Rejected": shown.get("Rejected", "refused")})
+        | ({} if resamples else {"Rejected": shown.get("Rejected", "refused")})
     )
 
 
@@ -194,4 +194,7 @@ def analytic():
 
 
 def bootstrap():
-    show({name: _row(*own, SAMPLES, True) for name, own in BOOTSTRAPPED.items()}, "Data")
+    rows = {name: _row(*own, SAMPLES, RESAMPLES) for name, own in BOOTSTRAPPED.items()}
+    # The hardest case again, with the default number of resamples.
+    rows["Heavy tails, 500 resamples"] = _row(*BOOTSTRAPPED["Heavy tails"], SAMPLES, 500)
+    show(rows, "Data")

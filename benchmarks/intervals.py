@@ -1,17 +1,22 @@
 """How often 95% intervals hold the truth: those of a series' roots, then those of a factor model.
 
-python benchmarks/intervals.py [original] [least_squares] [analytic] [bootstrap]
+python benchmarks/intervals.py [original] [least_squares] [inputs] [analytic] [bootstrap]
 """
 
+import warnings
+from functools import partial
+
+import joblib
 import numpy as np
 import pandas as pd
 from factor_intervals import analytic, bootstrap
 from harness import main, show
 from scipy.signal import lfilter
+from series import driven
 
 import eigenkeep as ek
 
-SAMPLES, DRAWS = 400, 200
+SAMPLES = 2000
 
 
 def autoregression(matrix, n, rng):
@@ -35,9 +40,10 @@ def drifting(rng):
 
 def covers(make, root, options, fit, seed):
     """Judged on the estimated root that lies nearest the true one."""
+    warnings.simplefilter("ignore")
     results = ek.TransitionModel(make(np.random.default_rng(seed)), **options).fit(**fit)
     nearest = (results.eigenvalues - root).abs().idxmin()
-    row = results.conf_int(iterations=DRAWS, rng=seed, progress=False).loc[nearest]
+    row = results.conf_int(rng=seed, progress=False).loc[nearest]
     period = 2 * np.pi / np.angle(root) if np.imag(root) else np.nan
     return (
         row.modulus_lower <= abs(root) <= row.modulus_upper,
@@ -76,7 +82,8 @@ def first_order_cases():
 def tabulate(cases, fit, title):
     rows = {}
     for name, case in cases.items():
-        found = pd.DataFrame([covers(*case, fit, seed) for seed in range(SAMPLES)], dtype=float)
+        calls = (joblib.delayed(covers)(*case, fit, seed) for seed in range(SAMPLES))
+        found = pd.DataFrame(joblib.Parallel(-1)(calls), dtype=float)
         modulus, period = found.mean()
         cycle = np.imag(case[1]) != 0
         rows[name] = {
@@ -107,5 +114,19 @@ def least_squares():
     tabulate(cases, {"estimator": "ols", "order": 2}, "Least squares, order 2")
 
 
+def inputs():
+    turn = 0.8 * np.exp(2j * np.pi / 12)
+    cycle = np.array([[turn.real, -turn.imag], [turn.imag, turn.real]])
+    cases = {
+        f"The cycle, n = {n}, input's autocorrelation {memory:g}": (
+            partial(driven, cycle, n, memory),
+            turn,
+            {"exog": "dose"},
+        )
+        for n, memory in [(50, 0.0), (200, 0.9)]
+    }
+    tabulate(cases, {"estimator": "ols", "exog_lags": 0}, "Least squares, with an input")
+
+
 if __name__ == "__main__":
-    main(original, least_squares, analytic, bootstrap)
+    main(original, least_squares, inputs, analytic, bootstrap)

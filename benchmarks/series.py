@@ -70,34 +70,29 @@ def noise():
     show(doubted, "A warning about the fit")
 
 
-def driven(matrix, n, memory, seed):
+def driven(matrix, n, memory, rng):
     """Two series, and an input of this lag-1 correlation that moves them by 2 and -1 shocks."""
-    rng = np.random.default_rng([n, seed])
     dose = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(n + 50))
     values = rng.standard_normal((n + 50, 2)) + np.outer(dose, [2, -1])
     for k in range(1, n + 50):
         values[k] += matrix @ values[k - 1]
-    return ek.TransitionModel(values[50:], dose[50:]).fit(estimator="ols", exog_lags=0)
+    return pd.DataFrame(values[50:], columns=["a", "b"]).assign(dose=dose[50:])
 
 
 def inputs():
-    """With exog_lags=0: findings where only the input acts, and intervals for a cycle."""
-    turn = 2 * np.pi / 12
-    cycle = 0.8 * np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
+    """With exog_lags=0: findings where only the input acts."""
     rows = {}
     for n, memory in [(50, 0.0), (200, 0.9)]:
         outcomes = []
         for seed in range(SAMPLES):
-            idle, moving = (driven(matrix, n, memory, seed) for matrix in (0 * cycle, cycle))
-            limits = moving.conf_int(iterations=200, rng=seed, n_jobs=1, progress=False).loc[1]
+            data = driven(np.zeros((2, 2)), n, memory, np.random.default_rng([n, seed]))
+            idle = ek.TransitionModel(data, exog="dose").fit(estimator="ols", exog_lags=0)
             outcomes.append(
                 {
                     "A finding in noise": idle.roots.pvalue.min() <= 0.05,
                     "A warning about its fit": any(
                         "autocorrelated" in note or "far better" in note for note in idle.notes
                     ),
-                    "Modulus covered": limits.modulus_lower < 0.8 < limits.modulus_upper,
-                    "Period covered": limits.period_lower < 12 < limits.period_upper,
                 }
             )
         rates = pd.DataFrame(outcomes).mean()
