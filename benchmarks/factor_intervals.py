@@ -5,15 +5,14 @@ names another. intervals.py runs it.
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import show
+from harness import ROOT, show
 
 import eigenkeep as ek
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(ROOT / "tests"))
 from scenarios import answers, cases, heavy_tailed, imputed, missing_at_random
 
 N, SAMPLES, RESAMPLES = 500, 1000, 100
@@ -45,7 +44,7 @@ def _weights(rng, **more):
 
 
 def _frequencies(rng, **more):
-    table = _skewed(rng, N).clip(upper=2).value_counts().reset_index(name="count")
+    table = _binary(rng, N).value_counts().reset_index(name="count")
     return ek.FactorModel(table, freq_weights="count", n_factors=3, **more)
 
 

@@ -37,9 +37,9 @@ def _lavaan(m, options, more):
 
 def agreement():
     """The largest gap over the sets. Loadings are compared after turning lavaan's towards ours."""
-    gaps = []
+    gaps, sets = [], real_sets()
     for name, m in SETS.items():
-        whole = real_sets()[name].rows().dropna()
+        whole = sets[name].rows().dropna()
         whole.columns = [f"v{j}" for j in range(whole.shape[1])]
         for estimator, (options, fitting, theirs) in ESTIMATORS.items():
             data = _with_holes(whole) if estimator == "fiml" else whole

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import answers
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import eigenkeep as ek
@@ -59,7 +60,7 @@ def base(seed=0, n=300):
 
 
 def likert(data, cuts=(-1.2, -0.4, 0.4, 1.2)):
-    return data.apply(lambda column: np.digitize(column, cuts) + 1.0)
+    return answers(data, cuts)
 
 
 def with_holes(data, share, seed=0):

@@ -93,8 +93,6 @@ def settle_source(arguments: Namespace) -> None:
             arguments.file = words.pop()
     if (arguments.file is None) == (arguments.example is None):
         raise InputError("Give either a FILE or --example NAME.")
-    if arguments.sep in ("\\t", "tab"):
-        arguments.sep = "\t"
 
 
 def keep_notes(remarks: list[Note], notes: list[str]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +18,7 @@ from eigenkeep.factor.estimation.fitting import refitted_without
 from eigenkeep.factor.estimation.notes import solution_notes
 from eigenkeep.factor.estimation.rotation_options import checked_rotation
 from eigenkeep.factor.estimation.second_order import SecondOrder, second_order
-from eigenkeep.factor.estimation.solution import Solution, rotated
+from eigenkeep.factor.estimation.solution import Solution
 from eigenkeep.factor.inference import intervals
 from eigenkeep.factor.inference.congruence import congruence
 from eigenkeep.factor.inference.goodness_of_fit import adequacy, model_fit
@@ -137,7 +136,8 @@ class FactorResults(BaseResults):
             self.tli, self.cfi = test.tli, test.cfi
         if solution.robust:
             self.chi2_unscaled = solution.robust.test.unscaled
-        notes = solution_notes(solution)
+        self._solution_notes = tuple(solution_notes(solution))
+        notes = list(self._solution_notes)
         if bootstrap is not None:
             try:
                 notes += self._errors.notes
@@ -271,9 +271,7 @@ class FactorResults(BaseResults):
         solution, settings = self._solution, {"power": power, "gamma": gamma, "epsilon": epsilon}
         names = solution.sample.names
         method = checked_rotation(names, rotation, normalize, target, oblique, first, **settings)
-        turned = rotated(solution.factors, method)
-        fresh = replace(solution, rotation=turned, names=(), reflected=frozenset())
-        return self._derived(naming.carried(solution, fresh))
+        return self._derived(naming.rerotated(solution, method))
 
     def rename(self, names: Sequence[str] | Mapping[Any, str]) -> FactorResults:
         """Name the factors, in every table, plot, score and report.
@@ -354,7 +352,7 @@ class FactorResults(BaseResults):
             model = with_sample(model, solution.sample)
         results = FactorResults(model, solution, self._bootstrap, retention=self.retention)
         if is_news:
-            announce(note for note in solution_notes(solution) if note not in self._notes)
+            announce(note for note in results._solution_notes if note not in self._notes)
         return results
 
     def item_table(

@@ -94,3 +94,7 @@ class SchmidLeimanResults(BaseResults):
 
     def _methods_text(self) -> str:
         return f"{factor_text(self._hierarchy.oblique)} {second_order_text(self._hierarchy)}"
+
+
+def hierarchy_of(results: SchmidLeimanResults) -> SecondOrder:
+    return results._hierarchy

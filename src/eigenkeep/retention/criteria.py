@@ -12,7 +12,7 @@ from eigenkeep.inputs.sample.sample import Sample
 from eigenkeep.numerics.correlation.spearman import midranks
 from eigenkeep.numerics.factor.likelihood import degrees_of_freedom, most_factors
 from eigenkeep.numerics.factor.rotation import PROMAX, primary_loadings, rotate
-from eigenkeep.numerics.linalg import Array, single_threaded_blas
+from eigenkeep.numerics.linalg import Array
 from eigenkeep.numerics.retention.comparison_data import eigenvalue_errors, tabulated_margins
 from eigenkeep.numerics.retention.graph import dimensions
 from eigenkeep.numerics.retention.hull import common_part_accounted_for, hull_ratios
@@ -60,7 +60,6 @@ def hull(sample: Sample, basis: ParallelAnalysisResults) -> Vote:
     return Vote(int(count), table.rename_axis("n_factors"))
 
 
-@single_threaded_blas()
 def comparison_data(sample: Sample, seed: int) -> Vote:
     """Add factors while Mann and Whitney's test finds that the eigenvalues are matched better."""
     from scipy.stats import mannwhitneyu  # slow to import

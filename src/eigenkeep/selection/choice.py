@@ -46,11 +46,8 @@ class Choice:
     def criteria(self) -> pd.DataFrame:
         tests: list[FitTest | None] = [fit.test if fit else None for fit in self.robust]
         tests = tests or [row.fit for row in self.rows]
-        table, indices = (
-            criteria_table(self.rows),
-            pd.DataFrame(map(_indices, tests), columns=_INDICES),
-        )
-        table[_INDICES] = indices
+        table = criteria_table(self.rows)
+        table[_INDICES] = pd.DataFrame(map(_indices, tests), columns=_INDICES)
         return table.assign(
             srmr=[srmr(self.sample.corr - row.factors.fitted_corr) for row in self.rows]
         )

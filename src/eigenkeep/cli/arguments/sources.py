@@ -30,8 +30,12 @@ def add_input(sub: argparse.ArgumentParser, examples: tuple[str, ...]) -> Any:
     return group
 
 
+def _separator(word: str) -> str:
+    return "\t" if word in ("\\t", "tab") else word
+
+
 def add_reading(group: Any) -> None:
-    group.add_argument("--sep", help="the separator, if it cannot be detected")
+    group.add_argument("--sep", type=_separator, help="the separator, if it cannot be detected")
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
     )

@@ -11,11 +11,11 @@ from eigenkeep.cli.commands.scores_file import with_scores
 from eigenkeep.cli.loading import Source, load_source
 from eigenkeep.cli.output import Outcome, Output, pick
 from eigenkeep.errors import InputError, counted, listed
-from eigenkeep.factor.estimation.second_order import second_order
 from eigenkeep.factor.inference.goodness_of_fit import valid_test
 from eigenkeep.factor.output.methods_text import second_order_text
 from eigenkeep.factor.output.summary import TableStyle
 from eigenkeep.factor.results import TEST_FIGURES, FactorResults, full_summary, solution_of
+from eigenkeep.factor.schmid_leiman import hierarchy_of
 from eigenkeep.factor_model import FactorModel
 from eigenkeep.files.readers import read_data
 from eigenkeep.inputs.arguments import seed_from
@@ -48,9 +48,10 @@ def run(arguments: Namespace, notes: list[str]) -> Outcome:
     if results.n_factors:
         record["items"] = results.item_table()
         notes += _flagged(record["items"])
-    hierarchy = second_order(solution) if arguments.schmid_leiman else None
-    if hierarchy:
+    hierarchy = None
+    if arguments.schmid_leiman:
         general = results.schmid_leiman()
+        hierarchy = hierarchy_of(general)
         record["schmid_leiman"] = pick(
             general, "loadings second_order omega_hierarchical omega_total ecv"
         )

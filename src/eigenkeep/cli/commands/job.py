@@ -53,9 +53,8 @@ def _run(arguments: Namespace, paths: dict[str, Path]) -> tuple[str, list[str]]:
     codes = [code.strip() for word in arguments.na_values or [] for code in word.split(",")]
     if any("=" in code for code in codes):
         raise InputError("For a job, --na-values takes codes for all columns, without NAME=.")
-    sep = "\t" if arguments.sep in ("\\t", "tab") else arguments.sep
     flags = (arguments.decimal, arguments.encoding, arguments.header, arguments.sheet)
-    reading, read = Reading(sep, *flags, codes or None), list[Cases]()
+    reading, read = Reading(arguments.sep, *flags, codes or None), list[Cases]()
     text, given = _script(path, reading), _given(arguments, reading, paths.get("scores"), read)
     is_sas = path.suffix.lower() == ".sas"
     is_unnamed = len(given) == 1 and not (is_sas and any(_named(x)[0] for x in arguments.data))

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from eigenkeep.errors import DataWarning, InputError, Note, counted, listed, quoted
-from eigenkeep.factor.estimation.solution import Solution
+from eigenkeep.factor.estimation.solution import Solution, rotated
 from eigenkeep.inputs.tabular.design import columns_read
 from eigenkeep.numerics.factor.congruence import matching, tucker
+from eigenkeep.numerics.factor.rotation import RotationMethod
 from eigenkeep.numerics.linalg import Array
 
 SAME_FACTOR = 0.85  # Lorenzo-Seva and ten Berge's (2006) least congruence for a fair likeness
@@ -79,6 +80,12 @@ def _rearranged(solution: Solution, order: Array, signs: Array) -> Solution:
         optimum=rotation.optimum[:, order] * signs,
     )
     return replace(solution, rotation=turned)
+
+
+def rerotated(solution: Solution, method: RotationMethod) -> Solution:
+    """The same factors under another rotation, with their names and signs carried over."""
+    turned = rotated(solution.factors, method)
+    return carried(solution, replace(solution, rotation=turned, names=(), reflected=frozenset()))
 
 
 def carried(old: Solution, new: Solution) -> Solution:

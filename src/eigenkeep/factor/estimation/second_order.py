@@ -1,6 +1,6 @@
 """A general factor behind correlated factors, and Schmid and Leiman's transformation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,8 @@ import pandas as pd
 from eigenkeep.errors import DataWarning, HeywoodWarning, InputError, Note, quoted
 from eigenkeep.factor.estimation.extraction import factor_matrix
 from eigenkeep.factor.estimation.extraction_options import ExtractionOptions
-from eigenkeep.factor.estimation.naming import carried
-from eigenkeep.factor.estimation.solution import Solution, rotated
+from eigenkeep.factor.estimation.naming import rerotated
+from eigenkeep.factor.estimation.solution import Solution
 from eigenkeep.numerics.factor.rotation import RotationMethod
 from eigenkeep.numerics.linalg import Array, column_signs
 
@@ -71,9 +71,7 @@ def second_order(solution: Solution) -> SecondOrder:
             "reliability() has omega."
         )
     if not solution.is_correlated or solution.is_bifactor:
-        oblimin = rotated(factors, RotationMethod("oblimin", False))
-        fresh = replace(solution, rotation=oblimin, names=(), reflected=frozenset())
-        solution = carried(solution, fresh)
+        solution = rerotated(solution, RotationMethod("oblimin", False))
     corr = solution.rotation.factor_corr
     if factors.n_factors == 2:
         general = np.sqrt(abs(corr[0, 1])) * np.array([1, np.sign(corr[0, 1])])

@@ -5,7 +5,6 @@ sampling errors are those of covariances in these fixed units.
 """
 
 from functools import cache
-from math import isqrt
 
 import numpy as np
 
@@ -19,10 +18,6 @@ def moment_places(k_vars: int) -> tuple[Array, Array]:
     """Each moment's row and column in the matrix."""
     rows, columns = np.triu_indices(k_vars, 1)
     return np.append(rows, np.arange(k_vars)), np.append(columns, np.arange(k_vars))
-
-
-def variables_of(n_moments: int) -> int:
-    return isqrt(2 * n_moments)
 
 
 def halves(k_vars: int) -> Array:

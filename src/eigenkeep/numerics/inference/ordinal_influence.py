@@ -30,12 +30,10 @@ def polychoric_influence(cases: CodedCases, corr: Array) -> Callable[[Array], Ar
     if levels is None or len(levels) < 2:
         return lambda some: np.zeros((0, len(some)))
     width = int(levels.max())
-    tables = cross_tables(cases.columns, width, cases.estimator.weights)
-    margins = np.einsum("iiaa->ia", tables)
+    tables, margins, thresholds = _tabulated(cases, levels)
     total = margins.sum(axis=1)
     below = np.cumsum(margins, axis=1)[:, :-1] / total[:, None]
     exists = np.arange(1, width) < levels[:, None]
-    thresholds = thresholds_of(margins / total[:, None], levels)
     # By item, answer and threshold: the influence on the share below. The last answer is none.
     on_shares = np.zeros((len(levels), width + 1, width - 1))
     on_shares[:, :-1] = np.tri(width, width - 1, -1) == 0
@@ -81,9 +79,7 @@ def information_ratios(cases: CodedCases, corr: Array) -> Array:
     levels = cases.estimator.levels
     if levels is None or len(levels) < 2:
         return np.zeros(0)
-    tables = cross_tables(cases.columns, int(levels.max()), cases.estimator.weights)
-    margins = np.einsum("iiaa->ia", tables)
-    thresholds = thresholds_of(margins / margins.sum(axis=1, keepdims=True), levels)
+    tables, _, thresholds = _tabulated(cases, levels)
     ratios = []
     for i in range(len(levels) - 1):
         counts, k = tables[i, i + 1 :], thresholds[i + 1 :]
@@ -93,6 +89,13 @@ def information_ratios(cases: CodedCases, corr: Array) -> Array:
         squares, curvature = ((counts * x).sum(axis=(1, 2)) for x in (slope**2, slope**2 - bend))
         ratios.append(squares / curvature.clip(1e-140))
     return np.concatenate(ratios)
+
+
+def _tabulated(cases: CodedCases, levels: Array) -> tuple[Array, Array, Array]:
+    """Every pair's table, and each item's margin and thresholds."""
+    tables = cross_tables(cases.columns, int(levels.max()), cases.estimator.weights)
+    margins = np.einsum("iiaa->ia", tables)
+    return tables, margins, thresholds_of(margins / margins.sum(axis=1, keepdims=True), levels)
 
 
 def _fitted(counts: Array, h: Array, k: Array, r: Array) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
+from eigenkeep.numerics.factor.likelihood import degrees_of_freedom
 from eigenkeep.numerics.linalg import (
     Array,
     cov_to_corr,
@@ -97,7 +98,7 @@ def _what_is_left(solution: PromaxSolution, nobs: float) -> Measures:
     df = max(nobs - 1 - m, 2)
     a, b = np.sqrt(max(p - m, 2) - 0.5), np.sqrt(df - 0.5)
     centre, scale = (a + b) ** 2 / df, (a + b) / df * (1 / a + 1 / b) ** (1 / 3)
-    squares, free = np.vdot(partials, partials) / 2, max(((p - m) ** 2 - p - m) / 2, 1)
+    squares, free = np.vdot(partials, partials) / 2, max(degrees_of_freedom(p, m), 1)
     misfit = np.sqrt(max(2 * squares / (p * (p - 1)) - 1 / nobs, 0.0))
     return {
         "beyond_chance": np.arcsinh((1 + first - centre) / scale),

@@ -16,6 +16,15 @@ def fixed(digits: int) -> Format:
     return lambda value: "Infty" if value == math.inf else number(value, f".{digits}f")
 
 
+def dotted(digits: int) -> Format:
+    """With a dot for a missing figure."""
+    return lambda value: fixed(digits)(value) or "."
+
+
+def sas_pvalue(value: Any) -> str:
+    return number(value, ".4p").replace("<0", "<") or "."
+
+
 def table(
     title: str,
     frame: pd.DataFrame,

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from eigenkeep.porting.common.code import COMPARISONS, NP, ROUTINES, Code, code
+from eigenkeep.porting.common.code import COMPARISONS, NP, PD, ROUTINES, Code, code
 from eigenkeep.porting.common.expression import Node
 from eigenkeep.porting.common.limits import MAX_EXPANDED, within
 from eigenkeep.porting.common.session import Unsupported
@@ -52,6 +52,10 @@ class Evaluator:
 
     def series(self, value: Code) -> Code:
         return as_series(value, self.data.index)
+
+    def positions(self) -> Code:
+        """The rows' numbers, from 1."""
+        return PD.Series(NP.arange(self.data.index.size).apply("+", 1), self.data.index)
 
     def truth(self, value: Code) -> Code:
         if value.value.dtype == bool:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from eigenkeep.errors import InputError
-from eigenkeep.porting.common.code import NP, PD, ROUTINES, Code
+from eigenkeep.porting.common.code import ROUTINES, Code
 from eigenkeep.porting.common.expression import Node
 from eigenkeep.porting.common.session import ProgramError
 from eigenkeep.porting.data.evaluation import Evaluator
@@ -77,7 +77,7 @@ class StataEvaluator(Evaluator):
         self._memory.warn_of_ties()
         if (groups := self._memory.groups) is not None:
             return groups.groupby(groups).cumcount().apply("+", 1)
-        return PD.Series(NP.arange(self.data.index.size).apply("+", 1), self.data.index)
+        return self.positions()
 
     def _counts(self) -> Code:
         groups = self._memory.groups

@@ -44,18 +44,13 @@ class Macros:
         self._may_be_empty = in_condition
 
         def value(scope: str, name: str) -> str:
-            if not leniently:
-                return self._local(name) if scope == "local" else self._value(scope, name)
+            if leniently and re.fullmatch(r"\w+", name) and (scope, name) not in self._held:
+                return ""
             try:
-                is_plain = re.fullmatch(r"\w+", name) and (scope, name) not in self._held
-                return (
-                    ""
-                    if is_plain
-                    else self._local(name)
-                    if scope == "local"
-                    else self._value(scope, name)
-                )
+                return self._local(name) if scope == "local" else self._value(scope, name)
             except InputError:
+                if not leniently:
+                    raise
                 return f"__{re.sub(r'[^a-zA-Z0-9]', '', name)}__"
 
         def with_globals(text: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from eigenkeep.base.model import sample_of
 from eigenkeep.errors import counted
-from eigenkeep.porting.common.tables import Format, fixed, table
+from eigenkeep.porting.common.tables import Format, dotted, fixed, table
 from eigenkeep.porting.stata.estimate import Estimate
 from eigenkeep.report.table import eigenvalue_shares
 
@@ -32,14 +32,10 @@ def general(digits: int) -> Format:
     return write
 
 
-def _dotted(digits: int) -> Format:
-    return lambda value: fixed(digits)(value) or "."
-
-
 def triangle(
     title: str, matrix: pd.DataFrame, cell: Format | None = None, corner: str = "Variable"
 ) -> str:
-    cells = matrix.apply(lambda column: column.map(cell or _dotted(4)))
+    cells = matrix.apply(lambda column: column.map(cell or dotted(4)))
     return table(title, cells.where(np.tri(len(matrix), dtype=bool), ""), corner, str)
 
 
@@ -113,8 +109,8 @@ def _variances(estimate: Estimate, altdivisor: bool) -> str:
     if rotated is not None and rotated.kind == "oblique":
         title = f"Rotated {'components' if estimate.is_pca else 'factors'} are correlated"
         frame = frame[["Variance", "Proportion"]]
-    corner, usual = ("Component", general(6)) if estimate.is_pca else ("Factor", _dotted(5))
-    special = dict.fromkeys(["Proportion", "Cumulative"], _dotted(4))
+    corner, usual = ("Component", general(6)) if estimate.is_pca else ("Factor", dotted(5))
+    special = dict.fromkeys(["Proportion", "Cumulative"], dotted(4))
     return table(title, frame.add_prefix(estimate.stem, axis=0), corner, usual, special)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from eigenkeep.errors import DataWarning, InputError, quoted
-from eigenkeep.porting.common.code import COMPARISONS, NP, PD, Code, code
+from eigenkeep.porting.common.code import COMPARISONS, PD, Code, code
 from eigenkeep.porting.common.expression import Node
 from eigenkeep.porting.common.limits import MAX_COMMANDS, within
 from eigenkeep.porting.common.session import Session, Unsupported
@@ -86,7 +86,7 @@ class _Execution(SasEvaluator):
         if word == "_i_":
             raise InputError("An array needs a subscript, outside DO OVER.")
         if word == "_n_":
-            return PD.Series(NP.arange(self.data.index.size).apply("+", 1), self.data.index)
+            return self.positions()
         return self.column(self._variables.held[word].name)
 
     def subscript(self, node: Node) -> Code:
@@ -209,7 +209,8 @@ class _Execution(SasEvaluator):
                 within((stop - last) / step, MAX_COMMANDS, "passes through a loop")
                 values = []
                 while (last <= stop if step > 0 else last >= stop) and len(values) <= MAX_COMMANDS:
-                    values, last = [*values, last], last + step
+                    values.append(last)
+                    last += step
             for value in values:
                 self._session.budget.count_command()
                 self._indexes[loop.index] = constant(value)

@@ -9,7 +9,7 @@ from scipy.special import stdtr
 from eigenkeep.errors import DataWarning, InputError
 from eigenkeep.porting.common.code import NP, PD, Code
 from eigenkeep.porting.common.session import Session, Unsupported
-from eigenkeep.porting.common.tables import fixed, table
+from eigenkeep.porting.common.tables import dotted, fixed, sas_pvalue, table
 from eigenkeep.porting.data.operations import assigned
 from eigenkeep.porting.data.values import as_number, of_column
 from eigenkeep.porting.sas.language.syntax import expand_variables, numeric_variables
@@ -17,7 +17,6 @@ from eigenkeep.porting.sas.procedures.describe import statistics_of, statistics_
 from eigenkeep.porting.sas.steps.groups import by_groups, heading, step_input
 from eigenkeep.porting.sas.steps.library import Library
 from eigenkeep.porting.sas.steps.procedure import Procedure
-from eigenkeep.report.table import number
 
 STATEMENTS = "var with by"
 _SWITCHES = "pearson spearman cov alpha nomiss nosimple noprob nocorr noprint"
@@ -117,16 +116,14 @@ def _show_correlations(
     is_even = len(np.unique(counts)) == 1
     title = f"{method.capitalize()} Correlation Coefficients"
     title += f", N = {counts.to_numpy()[0, 0]:.0f}" if is_even else ""
-    session.show(table(title, corr, "", lambda x: fixed(5)(x) or "."))
+    session.show(table(title, corr, "", dotted(5)))
     if with_tests:
         df = (counts - 2).where(counts > 2)
         t = corr.abs() * (df / (1 - corr**2).clip(lower=1e-300)) ** 0.5
         is_own = corr.index.to_numpy()[:, None] == corr.columns.to_numpy()
         pvalues = (2 * stdtr(df, -t)).mask(is_own)
         title = "Prob > |r| under H0: Rho=0"
-        session.show(
-            table(title, pvalues, "", lambda x: number(x, ".4p").replace("<0", "<") or ".")
-        )
+        session.show(table(title, pvalues, "", sas_pvalue))
     if not is_even:
         session.show(table("Number of Observations", counts, "", fixed(0)))
 
@@ -165,7 +162,5 @@ def _alpha(items: Code, session: Session) -> dict[str, Code]:
         for key, name in (("CTDEL", "Corr. with Total"), ("ALDEL", "Alpha"))
     }
     title = "Cronbach Coefficient Alpha with Deleted Variable"
-    session.show(
-        table(title, pd.DataFrame(columns), "Deleted Variable", lambda x: fixed(6)(x) or ".")
-    )
+    session.show(table(title, pd.DataFrame(columns), "Deleted Variable", dotted(6)))
     return found

@@ -8,10 +8,10 @@ import pandas as pd
 from eigenkeep.errors import InputError
 from eigenkeep.porting.common.code import PD, ROUTINES, Code
 from eigenkeep.porting.common.session import Session
-from eigenkeep.porting.common.tables import fixed, table
+from eigenkeep.porting.common.tables import dotted, fixed, table
 from eigenkeep.porting.data.values import as_number, is_missing, of_column
 from eigenkeep.porting.sas.language.syntax import expand_variables, numeric_variables
-from eigenkeep.porting.sas.steps.groups import by_groups, heading
+from eigenkeep.porting.sas.steps.groups import by_groups, by_variables, heading
 from eigenkeep.porting.sas.steps.library import Library
 from eigenkeep.porting.sas.steps.procedure import Procedure
 
@@ -95,15 +95,15 @@ def statistics_of(
 
 def statistics_table(title: str, statistics: pd.DataFrame, digits: int) -> str:
     counts = dict.fromkeys(["N", "N Miss"], fixed(0))
-    return table(title, statistics, "Variable", lambda x: fixed(digits)(x) or ".", counts)
+    return table(title, statistics, "Variable", dotted(digits), counts)
 
 
 def means(procedure: Procedure, library: Library, session: Session) -> None:
     options, lists = procedure.options, procedure.lists
     frame = session.bind("data", library.read(options.get("data"), procedure.where))
-    classes, keys = expand_variables(lists.get("class", []), frame.value), lists.get("by", [])
-    keys = keys + lists.get("class", [])
-    others = expand_variables([t for t in keys if not t.means("descending")], frame.value)
+    classes = expand_variables(lists.get("class", []), frame.value)
+    grouped = replace(procedure, lists={"by": lists.get("by", []) + lists.get("class", [])})
+    others = by_variables(grouped, frame.value)
     names = expand_variables(lists.get("var", []), frame.value)
     if not (names := names or [x for x in numeric_variables(frame.value) if x not in others]):
         raise InputError("PROC MEANS needs a numeric variable.")
@@ -118,7 +118,7 @@ def means(procedure: Procedure, library: Library, session: Session) -> None:
     ]
     session.quiet = "noprint" in options
     session.show("The MEANS Procedure")
-    for group, rows in by_groups(replace(procedure, lists={"by": keys}), frame):
+    for group, rows in by_groups(grouped, frame):
         rows = session.bind("group", rows) if group else rows
         statistics = statistics_of(rows, names, wanted, session)
         session.show(

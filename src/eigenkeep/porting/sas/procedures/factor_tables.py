@@ -13,11 +13,11 @@ from eigenkeep.factor.results import FactorResults, solution_of
 from eigenkeep.numerics.factor.alpha_factoring import weighted_by_communality
 from eigenkeep.numerics.factor.derived import off_diagonal_rms, weighted_eigenvalues
 from eigenkeep.numerics.linalg import Array, cov_to_corr, falling_eigenvalues
-from eigenkeep.porting.common.tables import fixed
+from eigenkeep.porting.common.tables import fixed, sas_pvalue
 from eigenkeep.porting.sas.procedures.factor_layout import Layout
 from eigenkeep.porting.sas.steps.listing import Listing, trimmed
 from eigenkeep.porting.sas.steps.samples import Sample
-from eigenkeep.report.table import eigenvalue_shares, number
+from eigenkeep.report.table import eigenvalue_shares
 
 _METHODS = {
     "pcf": "Principal Components",
@@ -142,7 +142,7 @@ def _likelihood_tables(sample: Sample, listing: Listing, results: FactorResults)
     }
     special = {
         "DF": fixed(0),
-        "Pr > ChiSq": lambda value: number(value, ".4p").replace("<0", "<") or ".",
+        "Pr > ChiSq": sas_pvalue,
     }
     title = f"Significance Tests Based on {sample.nobs} Observations"
     listing.table("SignifTests", title, pd.DataFrame(rows).T, fixed(4), special, "Test")
